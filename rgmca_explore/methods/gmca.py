@@ -49,11 +49,15 @@ def inner_loop(
     step: Step,
     options: InnerOptions,
     reweigh: Callable[[Array, float], Array] | None = None,
+    skipped: float = 0,
 ) -> Generator[Step, None, Step]:
-    """GMCA on X − O. Every method of the family runs this same loop; AMCA passes `reweigh`."""
+    """GMCA on X − O. Every method of the family runs this same loop; AMCA passes `reweigh`.
+
+    `skipped` is the share of λ's fall that an A which is nearly right can do without.
+    """
     A, J = step.mixing, options.inner_iterations
-    inverse = pinv(A)
-    for j in range(1, J + 1):
+    inverse, first = pinv(A), int(skipped * J) + 1
+    for j in range(first, J + 1):
         # S = soft(A†(X − O), λ), with λ lower each time
         unmixing = inverse
         projected = unmixing @ samples.cleaned
@@ -70,7 +74,7 @@ def inner_loop(
         A = fit_mixing(samples, S, A)
         inverse, note = pinv(A), ""
         if options.repair and j < J:
-            A, note = repaired(A, inverse, samples, S, j == 1)
+            A, note = repaired(A, inverse, samples, S, j == first)
             inverse = pinv(A) if note else inverse
 
         event = "repair" if note else "fit"

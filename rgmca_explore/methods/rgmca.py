@@ -31,6 +31,9 @@ from ..step import Progress, Step, Steps
 from .gmca import InnerOptions, inner_loop
 from .rgmca_published import PublishedOptions, largest
 
+#: A warm start: after a round that turned A by less than this, the next skips most of λ's fall.
+STEADY_DEGREES, SKIPPED_SHARE = 1.0, 0.8
+
 
 @dataclass(frozen=True)
 class NaiveOptions(InnerOptions):
@@ -65,12 +68,13 @@ def rgmca(X: Array, n: int, rng: np.random.Generator, options: OuterOptions) -> 
     # The spread of a smooth source is its signal, so once α is down, λ must fall below it.
     smooth = options.deep_fall and coloured(X)
     deeper = replace(options, threshold=max(options.threshold / 2, 0.5)) if smooth else options
-    K = options.outer_iterations
+    K, moved = options.outer_iterations, np.inf
     for k in range(1, K + 1):
         # Estimate S and A from X − O, trusting each sample as far as W says.
         samples = Samples(X, O, W, options.subsample, options.weight_power)
         inner = deeper if k >= alpha_steps(K) else options
-        step = yield from inner_loop(samples, step._replace(outer=k), inner)
+        skipped = SKIPPED_SHARE if options.quick_fall and moved < STEADY_DEGREES else 0
+        step = yield from inner_loop(samples, step._replace(outer=k), inner, skipped=skipped)
         A, moved = step.mixing, turn(A, step.mixing)
 
         # O = soft(X − AS, α)
