@@ -22,6 +22,11 @@ def solve_weighted(
     `start` and many unknowns, s only comes closer, which is enough if the weights will change.
     """
     (m, n), t = A.shape, X.shape[1]
+    if start is not None and n > FEW_UNKNOWNS:
+        S = np.empty((n, t))
+        for part in _parts(t, 16 * n):
+            S[:, part] = _improved(A, X[:, part], weights[:, part], ridge[:, part], start[:, part])
+        return S
     S = A.T @ (weights * X)
     if n <= FEW_UNKNOWNS < 64 < t:
         products = (A.T[:, None] * A.T).reshape(n * n, m)
@@ -30,10 +35,6 @@ def solve_weighted(
             grams[:: n + 1] *= 1 + 1e-13
             grams[:: n + 1] += ridge[:, part]
             _eliminate(grams.reshape(n, n, -1), S[:, part])
-        return S
-    if start is not None and n > FEW_UNKNOWNS:
-        for part in _parts(t, 8 * m):
-            S[:, part] = _improved(A, X[:, part], weights[:, part], ridge[:, part], start[:, part])
         return S
     for part in _parts(t, m * n):
         grams = (A.T * weights.T[part, None]) @ A
@@ -67,7 +68,8 @@ def _improved(A: Array, X: Array, weights: Array, ridge: Array, S: Array) -> Arr
     # A correction needs few digits. Each problem is scaled so that single precision holds it.
     size, unit = np.abs(slope).max(axis=0) + 1e-150, weights.max(axis=0) + ridge.max(axis=0)
     A, slope, weights, ridge = (
-        M.astype("float32") for M in (A, slope / size, weights / unit, ridge / unit + 1e-12)
+        np.ascontiguousarray(M, "float32")
+        for M in (A, slope / size, weights / unit, ridge / unit + 1e-12)
     )
     scaling = 1 / ((A * A).T @ weights + ridge)
     change, direction, before = np.zeros_like(slope), np.zeros_like(slope), 1.0

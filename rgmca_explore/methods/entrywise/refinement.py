@@ -122,7 +122,8 @@ def _shown(active: Active, step: Step, S: Array, O: Array, threshold: float) -> 
     if active.places is None:
         return step
     sources, outliers = np.zeros((len(S), active.t)), np.zeros((len(O), active.t))
-    sources[:, active.places], outliers[:, active.places] = S, O
+    for whole, part in zip((*sources, *outliers), (*S, *O), strict=True):
+        whole[active.places] = part  # Row by row is several times as fast.
     return step._replace(sources=sources, outliers=outliers)
 
 
