@@ -8,7 +8,7 @@ from .sampling import BLOCK_ENTRIES
 #: Up to this many unknowns, elimination across all problems beats one LAPACK call for each.
 FEW_UNKNOWNS = 12
 #: With more, this many steps of conjugate gradients stand in for a solve that has a start.
-GRADIENT_STEPS = 4
+GRADIENT_STEPS = 3
 #: The most changes of an active set, for each unknown.
 SWAPS = 4
 

@@ -28,7 +28,7 @@ MAX_SAMPLES_PER_ACTIVE = 8
 #: A sample's weight in the update of A, if it has few terms, if it can still be decoded, or else.
 SIMPLE_WEIGHT, DECODABLE_WEIGHT, LOST_WEIGHT = 1, 0.1, 1e-9
 #: ε reaches the noise in this many steps. While A stands still, it skips that many.
-FALLING_STEPS, SKIPPED_STEPS = 14, 3
+FALLING_STEPS, SKIPPED_STEPS = 14, 6
 
 
 class Active(NamedTuple):
@@ -78,7 +78,6 @@ def refine(
     A, X, known, sigma = step.mixing, active.X, active.known, active.sigma
     (m, n), equations = A.shape, known.sum(axis=0)
     S, top = first_guess(A, X, known, active.level, 2 * sigma)
-    S = reweighted(A, X, known, S, top**2)
     fallen = 0
     for j in range(1, iterations + 1):
         # ε falls from each sample's own level to twice the noise.
