@@ -28,7 +28,7 @@ MAX_SAMPLES_PER_ACTIVE = 8
 #: A sample's weight in the update of A, if it has few terms, if it can still be decoded, or else.
 SIMPLE_WEIGHT, DECODABLE_WEIGHT, LOST_WEIGHT = 1, 0.1, 1e-9
 #: ε reaches the noise in this many steps. While A stands still, it skips that many.
-FALLING_STEPS, SKIPPED_STEPS = 14, 6
+FALLING_STEPS, SKIPPED_STEPS = 14, 3
 
 
 class Active(NamedTuple):
