@@ -48,23 +48,27 @@ def ramca(X: Array, n: int, rng: np.random.Generator, options: RamcaOptions) -> 
         assert step.unmixing is not None and step.source_threshold is not None
         S = soft(step.unmixing @ X, step.source_threshold[:, None])
         residual = X - step.mixing @ S
+        misfit, size = np.linalg.norm(residual, axis=0), np.linalg.norm(X, axis=0)
+        sigma = mad(probe(residual))
+        noise = sigma * np.sqrt(2) * np.exp(lgamma((m + 1) / 2) - lgamma(m / 2))
 
-        # Suspect the samples that are spread like a Gaussian's. O keeps those that still are,
-        # releases the others, and takes the new ones that fit worst.
+        # Suspect the samples that fire most sources, and are spread like a Gaussian's.
         suspect = (spread(S) > gaussian) & (np.count_nonzero(S, axis=0) >= n - n // 4)
+        # Ours: among many spare channels an outlier may fire few, but it lies outside A's span.
+        outside = np.linalg.norm(X - step.mixing @ (step.unmixing @ X), axis=0)
+        suspect |= outside > np.maximum(size / 2, options.threshold * noise)
+
+        # O keeps those that still are suspect, and takes the new ones that fit worst.
         fresh = np.flatnonzero(suspect & ~corrupted)
-        misfits = np.linalg.norm(residual[:, fresh], axis=0)
-        added = fresh[np.argsort(-misfits)[: max(int(ROUND_SHARE * t), 1)]]
+        added = fresh[np.argsort(-misfit[fresh])[: max(int(ROUND_SHARE * t), 1)]]
         released = int((corrupted & ~suspect).sum())
         corrupted = corrupted & suspect
         corrupted[added] = True
 
         # There O is the sample itself, less the expected length of its noise.
-        sigma = mad(probe(residual))
-        noise = sigma * np.sqrt(2) * np.exp(lgamma((m + 1) / 2) - lgamma(m / 2))
-        O = X * corrupted * (1 - noise / np.maximum(np.linalg.norm(X, axis=0), noise))
+        O = X * corrupted * (1 - noise / np.maximum(size, noise))
         step = step._replace(outliers=O, noise_level=sigma)
-        note = f"O takes {len(added):,} more samples that fire many sources at once, releases "
+        note = f"O takes {len(added):,} more samples that are no mixture of a few sources, releases "
         note += f"{released:,}, and now holds {corrupted.sum():,}."
         yield _flagged(step, corrupted)._replace(event="outliers", note=note)
 
