@@ -9,8 +9,7 @@ import numpy as np
 
 from ..methods.ica import independent, random_rotation, sparse, unmixed
 from ..model import Array, Mask
-from ..numerics.covariance import MIN_SAMPLES_PER_SOURCE
-from ..numerics.independence import entropy, mutual_information, negentropies, row_entropies
+from ..numerics.independence import entropy, mutual_information, row_entropies
 from ..numerics.linear import pinv
 from ..numerics.sampling import probe
 from ..numerics.smoothness import coloured
@@ -51,12 +50,7 @@ def contest(
     """
     first = yield from _contest(Y, n, rng, frame)
     smooth = coloured(Y) and first.domain != "dct"  # Tones are no smoothed steps.
-    if (
-        first.distinct.all()
-        or n > MAX_JUDGED_SOURCES
-        or Y.shape[1] < MIN_SAMPLES_PER_SOURCE * n
-        or not smooth
-    ):
+    if first.distinct.all() or n > MAX_JUDGED_SOURCES or not smooth:
         return first
     second = yield from _contest(np.diff(Y), n, rng, Frame(frame.zero))
     if second.warning:
@@ -105,7 +99,7 @@ def _contest(
     choice = f"Chose {chosen}, because it describes the sources most briefly"
     if not apart.all():
         choice += f". Only {apart.sum()} of the {n} sources stand apart"
-    warning = _warning(Y, span, view, W, apart, different and sparsity_wins)
+    warning = _warning(Y, span, view, W, apart)
     if tie and different and n <= MAX_JUDGED_SOURCES and not warning:
         warning = "A quite different answer fits as well. Try a longer recording."
     return Answer(unmixed(span, W), apart, choice, warning, view.domain)
@@ -133,8 +127,8 @@ def distinct(W: Array, view: View) -> Mask:
     return rises.min(axis=1) > MIN_ENTROPY_GAP_NATS + t**-0.5  # Chance alone gives 1/√t.
 
 
-def _warning(Y: Array, span: Span, view: View, W: Array, apart: Mask, disputed: bool) -> str:
-    """Why the winner W may be wrong, or nothing. It is `disputed` if ICA's answer is different."""
+def _warning(Y: Array, span: Span, view: View, W: Array, apart: Mask) -> str:
+    """Why the winner W may be wrong, or nothing."""
     n, sample = len(W), probe(Y)
     rest, whole = (
         (part / span.noise).var(axis=1).sum()
@@ -149,10 +143,8 @@ def _warning(Y: Array, span: Span, view: View, W: Array, apart: Mask, disputed: 
         )
     if n > MAX_JUDGED_SOURCES:
         return ""
-    seen = [W @ probe(Z) for Z in (view.samples, view.whole)]
-    if np.max([negentropies(S) for S in seen], axis=0).min() < MIN_ENTROPY_GAP_NATS:
-        return "One source looks like white noise. Try fewer sources, or more channels."
-    # Dependence in one domain is common. It is a reason to warn if ICA disagrees too.
-    if (max if disputed else min)(mutual_information(S).max() for S in seen) > MIN_DEPENDENT_NATS:
+    # Dependence in one domain alone is common.
+    nats = min(mutual_information(W @ probe(Z)).max() for Z in (view.samples, view.whole))
+    if nats > MIN_DEPENDENT_NATS:
         return "The sources still depend on each other. Try another number of sources."
     return ""

@@ -5,10 +5,10 @@ from collections.abc import Generator
 import numpy as np
 
 from ..methods.ica import independent, random_rotation
-from ..methods.nonnegative import GEOMETRIES, SHARPENED, column_negativity, negativity, sharpened
+from ..methods.nonnegative import GEOMETRIES, SHARPENED, negativity, sharpened
 from ..model import Array
-from ..numerics.independence import mutual_information, negentropies
-from ..numerics.linear import below_zero, pinv
+from ..numerics.independence import dependent
+from ..numerics.linear import below_zero
 from ..numerics.sampling import Shape, probe
 from ..numerics.smoothness import coloured
 from ..numerics.subspace import Span, leading_span
@@ -16,16 +16,12 @@ from ..numerics.transforms import Wavelet
 from ..step import Step
 from .answer import MEANINGS, Answer, degrees_apart
 
-#: Noise may take this share of the energy of non-negative data below zero.
-MAX_NEGATIVE_DATA_SHARE = 0.02
-#: An answer fits if at most this share of each column's and source's energy lies below zero.
+#: Non-negative data, columns and sources have at most this share of their energy below zero.
 MAX_NEGATIVE_SHARE = 0.05
 #: From this share on, data or answers have two signs.
 SIGNED_SHARE = 0.25
 #: Two answers agree if no column differs by more.
 MAX_AGREEING_DEGREES = 12.0
-#: Sources are independent if no pair has more mutual information.
-MAX_INDEPENDENT_NATS = 0.1
 
 PEAKS = "separate peaks"
 SIGNED = "The data are often negative, so A and S cannot both be non-negative. Try method='auto'."
@@ -44,20 +40,16 @@ def negative_share(Y: Array, cone: Span) -> float:
 
 def fills_cone(Y: Array, cone: Span, rng: np.random.Generator) -> bool:
     """Tell non-negative mixtures from signed signals, even from those on a constant level."""
-    if negative_share(Y, cone) > MAX_NEGATIVE_DATA_SHARE:
+    if negative_share(Y, cone) > MAX_NEGATIVE_SHARE:
         return False
-    Y = probe(Y)
-    centred = leading_span(Y, len(cone.to))
-    if cone.misfit(Y) > 2 * centred.misfit(Y) + 1e-9 * np.sum(Y**2):
-        return False  # The level is no mixture of the sources.
+    Y, n = probe(Y), len(cone.to)
+    centred = leading_span(Y, n)
+    if len(Y) > n:  # Is the level itself a mixture of the sources?
+        return bool(cone.misfit(Y) <= 2 * centred.misfit(Y) + 1e-9 * np.sum(Y**2))
+    # Without spare channels any level is. Signed signals then show by being independent.
     Z = centred.of(Y)
     *_, W = independent(Z, random_rotation(Z, rng))
-    A = centred.back @ pinv(W)
-    if len(Y) > len(W) and column_negativity(cone, A) > MAX_NEGATIVE_SHARE:
-        return True  # With spare channels, signed signals have no reason to lie in a cone.
-    # Shares that sum to one depend on each other only a little, but ICA leaves them near Gaussian.
-    limit = np.clip(negentropies(W @ Z).min(), MAX_INDEPENDENT_NATS / 3, MAX_INDEPENDENT_NATS)
-    return bool(mutual_information(W @ Z).max(initial=0) > limit)
+    return dependent(W @ Z)
 
 
 def declared(Y: Array, cone: Span, assume: str) -> Generator[Step, None, Answer]:
@@ -76,13 +68,14 @@ def candidates(Y: Array, cone: Span, shape: Shape) -> Generator[Step, None, dict
     """The A of each assumption, the likeliest first."""
     found = {}
     for name in GEOMETRIES:
-        found[name] = yield from _searched(Y, cone, name)
+        # With no spare channel, "pure-channels" always fits, and separates nothing.
+        if name != "pure-channels" or len(Y) > len(cone.to):
+            found[name] = yield from _searched(Y, cone, name)
     if not coloured(Y) or max(shape or Y.shape[1:]) < Wavelet.SHORTEST:
         return found
     A = sharpened(Y, cone, found["pure-samples"], shape)
     yield Step(A, level=cone.level, inner=1, event="choice", note=SHARPENED)
-    # Smooth rows that are no images are spectra, and those are often of designed mixtures.
-    return {PEAKS: A} | ({} if shape else {"pure-channels": found["pure-channels"]}) | found
+    return {PEAKS: A} | found
 
 
 def guessed(Y: Array, cone: Span, found: dict[str, Array], shape: Shape) -> tuple[Answer, float]:
@@ -94,9 +87,7 @@ def guessed(Y: Array, cone: Span, found: dict[str, Array], shape: Shape) -> tupl
     best = min(found, key=lambda name: max(shares[name], MAX_NEGATIVE_SHARE))
     others = {name for name in found if shares[name] <= MAX_NEGATIVE_SHARE} - {best}
     agreeing = {name for name in others if agree(cone, found[name], found[best])}
-    # These two look at the same samples, which proves little unless they are a scene's pixels.
-    alike = not shape and agreeing | {best} == {"pure-samples", "sum-to-one"}
-    sure = shares[best] <= MAX_NEGATIVE_SHARE and (agreeing == others or (agreeing and not alike))
+    sure = shares[best] <= MAX_NEGATIVE_SHARE and bool(agreeing or not others)
     sure = sure and not (shape and best == "pure-channels" and not agreeing)  # Bands seldom are.
     meaning = MEANINGS.get(best, "the sources' peaks seldom coincide")
     choice = (

@@ -23,7 +23,7 @@ OUTLIER_SIGMAS = 6.0
 #: The first guess finds outliers that last up to this many samples.
 LONGEST_RUN = 10
 #: The model and the outliers are estimated in turn, this often.
-ROUNDS = 4
+ROUNDS = 3
 #: Long recordings are cut into parts of this many entries, each with a model of its own.
 PART_ENTRIES = 1 << 20
 #: A few entries are to blame for a sample if they hold this share of all that is unusual in it.
@@ -68,14 +68,11 @@ def _outliers(X: Array) -> Array:
         suspect = _confirmed(_unlike_sources(X - Y, sources), Y, errors, model, resolution) | bursts
         if turn < ROUNDS - 1:
             suspect |= _peaks(errors)
-        suspect |= 2 * suspect.sum(axis=0) > max(len(X), 4)  # Then the rest is wrong too.
         Y = np.where(suspect, Y, X)
     Y = model.impute(Y, suspect)
-    # Where wrong entries were missed, the sample still stands out, or they have blown it up.
-    lost = _far_from_sources(Y, Y, 1, sources) & (np.abs(Y) > OUTLIER_SIGMAS * resolution).any(
-        axis=0
-    )
-    lost |= np.linalg.norm(Y, axis=0) > 2 * np.linalg.norm(X, axis=0) + OUTLIER_SIGMAS
+    # Where wrong entries were missed, the sample still stands out.
+    lost = _far_from_sources(Y, Y, 1, sources)
+    lost &= (np.abs(Y) > OUTLIER_SIGMAS * resolution).any(axis=0)
     return X - (model.impute(Y, suspect | lost) if lost.any() else Y)
 
 
@@ -219,8 +216,7 @@ def _unlike_sources(O: Array, model: Gaussian) -> Array:
     """The entries of O, except where several make a source's peak, perhaps with outliers on it."""
     several = np.flatnonzero(np.count_nonzero(O, axis=0) > 1)
     columns = O[:, several]
-    # Were many entries let off, anything would fit.
-    odd = odd_entries(columns, model, OUTLIER_SIGMAS, share=1 / 8)
+    odd = odd_entries(columns, model, OUTLIER_SIGMAS)
     odd &= ~_like_sources(columns, model.across)
     O[:, several] *= odd | ~_like_sources(model.impute(columns, odd), model.across)
     return O

@@ -9,6 +9,8 @@ from .linear import pinv
 
 #: Ranks fall into this many bins: enough to see a ring or a cross, and few enough to fill.
 RANK_BINS = 6
+#: Independent rows share at most this much information beyond chance.
+MAX_INDEPENDENT_NATS = 0.04
 
 
 def row_entropies(S: Array) -> Array:
@@ -16,15 +18,6 @@ def row_entropies(S: Array) -> Array:
     t = S.shape[1]
     ordered, k = np.sort(S, axis=1), max(isqrt(t) // 4, 1)
     return np.log(ordered[:, k:] - ordered[:, :-k] + 1e-9).mean(axis=1) + np.log(t / k)
-
-
-def negentropies(S: Array) -> Array:
-    """By how many nats each row is shorter to describe than Gaussian values of its variance."""
-    from scipy.special import ndtri
-
-    t = S.shape[1]
-    gaussian = ndtri((np.arange(t) + 0.5) / t)[None]
-    return row_entropies(gaussian) - row_entropies(S / S.std(axis=1, keepdims=True).clip(1e-100))
 
 
 def mutual_information(S: Array) -> Array:
@@ -39,6 +32,17 @@ def mutual_information(S: Array) -> Array:
     shares = (cells @ cells.T / t).reshape(n, RANK_BINS, n, RANK_BINS)
     nats = (shares * np.log(shares * RANK_BINS**2 + 1e-12)).sum(axis=(1, 3))
     return (nats - (RANK_BINS - 1) ** 2 / (2 * t)) * (1 - np.eye(n))
+
+
+def dependent(S: Array) -> bool:
+    """Tell whether some rows share far more information than when they are shifted in time.
+
+    This surrogate test allows for slow signals, which share some information by chance.
+    """
+    n, t = S.shape
+    shifted = np.array([np.roll(row, 3 * t * i // (4 * n)) for i, row in enumerate(S)])
+    chance = mutual_information(shifted).max()
+    return bool(mutual_information(S).max() > 2 * chance + MAX_INDEPENDENT_NATS)
 
 
 def entropy(A: Array, X: Array) -> float:
