@@ -23,8 +23,8 @@ from .sparse import DROWNS, MIN_DROWNED_SHARE, is_sparse, on_one_channel, sparse
 
 #: Two answers differ if a column turns this many degrees, which is what we call wrong.
 MIN_WRONG_DEGREES = 15.0
-#: A sample supports a column within the first angle, and speaks against it up to the second.
-NEAR_DEGREES, BESIDE_DEGREES = 4.0, 12.0
+#: A sample supports a column within this angle.
+MAX_SUPPORT_DEGREES = 4.0
 #: A source is active in a sample from this share of the strongest one there.
 MIN_ACTIVE_RATIO = 0.1
 #: Two sources are the same from this correlation. The paper's methods promise A, and leave some
@@ -91,20 +91,14 @@ def _plainly_right(X: Array, A: Array, S: Array) -> bool:
     if not len(strong) or on_one_channel(A):
         return False
     part, S = X[:, strong], S[:, strong]
-    sizes = np.linalg.norm(part, axis=0)
-    cosines = np.abs(unit_columns(A).T @ part) / sizes
-    cosines *= cosines == cosines.max(axis=0)
-    near = cosines > np.cos(np.radians(NEAR_DEGREES))
-    beside = (cosines > np.cos(np.radians(BESIDE_DEGREES))) & ~near
-    energy = S**2
-    balance = (energy * near).sum(axis=1) - (energy * beside).sum(axis=1)
-    if near.sum(axis=1).min() < MIN_PURE_SAMPLES or balance.min() <= 0:
+    cosines = np.abs(unit_columns(A).T @ unit_columns(part))
+    near = (cosines == cosines.max(axis=0)) & (cosines > np.cos(np.radians(MAX_SUPPORT_DEGREES)))
+    if near.sum(axis=1).min() < MIN_PURE_SAMPLES:
         return False
-    unmixed = pinv(A) @ part
-    # A sample is corrupted if it lies off the span of A, or calls on most of the sources.
-    off = np.linalg.norm(part - A @ unmixed, axis=0) > np.sin(np.radians(BESIDE_DEGREES)) * sizes
+    unmixed, energy = pinv(A) @ part, S**2
+    # A corrupted sample calls on most of the sources.
     crowded = levels(unmixed) > MIN_ACTIVE_RATIO * np.abs(unmixed).max(axis=0)
-    leaks = (energy @ (off | crowded) > (1 - MIN_SPARSE_CORRELATION**2) * energy.sum(axis=1)).any()
+    leaks = (energy @ crowded > (1 - MIN_SPARSE_CORRELATION**2) * energy.sum(axis=1)).any()
     return not leaks and erased(unmixed * near, S * near).max() < MIN_DROWNED_SHARE
 
 

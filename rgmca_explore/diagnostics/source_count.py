@@ -1,6 +1,5 @@
 """How many sources a recording holds."""
 
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -168,13 +167,12 @@ def _verdict(X: Array, missing: Mask) -> Verdict:
     chance = (1 + np.sqrt(m / t)) / max(1 - np.sqrt(m / t), 0.05)
     gaps = [gap for spectrum in found if (gap := _gap(spectrum, chance))]
     if gaps:
-        return _elected(gaps, found)
+        return _lowest(gaps)
     widest = max(found, key=lambda spectrum: spectrum.spreads[0] / spectrum.spreads[-1])
     spreads, certain, *_ = widest
     count = max(int((spreads > NOISE_BAND * chance * spreads[-1]).sum()), certain)
-    if (
-        2 * _strong(widest) < count
-    ):  # Measured data hold ever weaker directions that are no sources.
+    # Measured data hold ever weaker directions that are no sources.
+    if 2 * _strong(widest) < count:
         count = _strong(widest)
     if m == 1:
         return Verdict(1, 1.0, widest, "One channel shows no gap, and can give only one source.")
@@ -197,18 +195,10 @@ def _verdict(X: Array, missing: Mask) -> Verdict:
     return Verdict(count, 1.0, widest, message)
 
 
-def _elected(gaps: list[Verdict], found: list[Spectrum]) -> Verdict:
-    """The lowest count that half the spectra share, or that the later ones are certain of.
-
-    Early spectra may still hold outliers, and the last may have lost a rare source.
-    """
-    votes = Counter(gap.n for gap in gaps)
-    quorum = len(found) // 2
-    upheld = {
-        n for n in votes if votes[n] >= quorum or all(s.certain == n for s in found[-quorum:])
-    }
-    best = min(gaps, key=lambda gap: (gap.n not in upheld, gap.n, -gap.gap))
-    if (most := max(votes)) == best.n:
+def _lowest(gaps: list[Verdict]) -> Verdict:
+    """The lowest count that a spectrum shows, since the early ones may still hold outliers."""
+    best = min(gaps, key=lambda gap: (gap.n, -gap.gap))
+    if (most := max(gap.n for gap in gaps)) == best.n:
         return best
     return best._replace(
         message=f"{best.message} A few samples point elsewhere: they are taken for outliers, but "

@@ -68,7 +68,7 @@ def ramca(X: Array, n: int, rng: np.random.Generator, options: RamcaOptions) -> 
         # There O is the sample itself, less the expected length of its noise.
         O = X * corrupted * (1 - noise / np.maximum(size, noise))
         step = step._replace(outliers=O, noise_level=sigma)
-        note = f"O takes {len(added):,} more samples that are no mixture of a few sources, releases "
+        note = f"O takes {len(added):,} more samples that look corrupted, releases "
         note += f"{released:,}, and now holds {corrupted.sum():,}."
         yield _flagged(step, corrupted)._replace(event="outliers", note=note)
 

@@ -24,8 +24,6 @@ MOST_SLACK = 0.2
 STRONG_SIGMAS, STRONG_QUANTILE, MIN_STRONG_SAMPLES = 5, 0.9, 10
 #: It is read at this low quantile of their misfits, since outliers cause the higher ones.
 SLACK_QUANTILE = 0.3
-#: No channel's σ is below this share of the median's, or A would be fitted to that channel alone.
-MIN_SIGMA_SHARE = 0.3
 #: ε begins at this many times the misfit that the best single column leaves.
 FIRST_EPSILON_RATIO = 3
 #: A split with many outliers is believed if this share of the equations is left to check it.
@@ -98,7 +96,6 @@ def measure_noise(A: Array, X: Array, at_most: float = np.inf) -> Noise:
         return Noise(np.minimum(sigma, min(blind_noise(A, X), at_most)), 0.0)
     rest = _normalised_rest(A, X)
     sigma = np.minimum(sigma, [[min(mad(channel), at_most)] for channel in rest])
-    sigma = np.maximum(sigma, MIN_SIGMA_SHARE * np.median(sigma))
     level = levels(X / sigma)
     large = level > max(STRONG_SIGMAS, quantile(level, STRONG_QUANTILE))
     if large.sum() < MIN_STRONG_SAMPLES:

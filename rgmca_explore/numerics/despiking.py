@@ -105,7 +105,7 @@ def _hampel(X: Array, resolution: Array) -> tuple[Array, Array]:
     sizes = np.abs(Y - median)
     spread = np.maximum(_spread(sizes), resolution)
     # The second highest channel, or among many one that chance coincidences do not reach.
-    shared = np.sort(sizes * (sizes > 3 * spread), axis=0)[max(len(X) - 2 - len(X) // 10, 0)]
+    shared = np.sort(sizes * (sizes > 3 * spread), axis=0)[max(len(X) - 2 - len(X) // 20, 0)]
     return np.where(sizes > OUTLIER_SIGMAS * np.maximum(shared, spread), median, Y), shared
 
 

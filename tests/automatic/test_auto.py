@@ -44,7 +44,7 @@ def test_a_nearly_singular_mixture_of_sounds_keeps_its_columns(shared_data):
 
 
 def test_the_blink_in_spite_of_electrode_pops(shared_data):
-    check(cases.popped(cases.eeg(20, 0), 7), 90, 0.9)
+    check(cases.popped(cases.eeg(20, 0), 7), 90, 0.95)
 
 
 def test_the_ecg_keeps_its_beats_and_its_peaks(shared_data):

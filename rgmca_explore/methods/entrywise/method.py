@@ -26,8 +26,6 @@ from .splitting import split
 
 #: A spare direction this many times stronger than every source is taken for outliers.
 MAX_STRENGTH_RATIO = 2.0
-#: Columns with a higher cosine (3° apart) have probably found the same source.
-MAX_COLUMN_COSINE = 0.9985
 #: A column needs this many samples of its own, and this share of the median column's. Fewer can
 #: line up by chance.
 MIN_PURE_SAMPLES, MIN_PURE_SHARE = 4, 0.25
@@ -109,7 +107,6 @@ def fit_entrywise(
 
 
 def convincing(fit: Fit) -> bool:
-    """Tell whether every column is distinct, and has its share of samples that hold it alone."""
-    cosines = np.abs(np.triu(fit.mixing.T @ fit.mixing, 1))
+    """Tell whether every column has its share of samples that hold it alone."""
     enough = max(MIN_PURE_SAMPLES, MIN_PURE_SHARE * np.median(fit.pure_counts))
-    return bool(fit.pure_counts.min() >= enough and cosines.max() < MAX_COLUMN_COSINE)
+    return bool(fit.pure_counts.min() >= enough)
