@@ -16,8 +16,9 @@ from ..numerics.transforms import Wavelet
 from ..step import Step
 from .answer import MEANINGS, Answer, degrees_apart
 
-#: Non-negative data, columns and sources have at most this share of their energy below zero.
-MAX_NEGATIVE_SHARE = 0.05
+#: Non-negative columns and sources have at most this share of their energy below zero. The data
+#: may have twice that, since they hold all the noise.
+MAX_NEGATIVE_SHARE = 0.03
 #: From this share on, data or answers have two signs.
 SIGNED_SHARE = 0.25
 #: Two answers agree if no column differs by more.
@@ -40,7 +41,7 @@ def negative_share(Y: Array, cone: Span) -> float:
 
 def fills_cone(Y: Array, cone: Span, rng: np.random.Generator) -> bool:
     """Tell non-negative mixtures from signed signals, even from those on a constant level."""
-    if negative_share(Y, cone) > MAX_NEGATIVE_SHARE:
+    if negative_share(Y, cone) > 2 * MAX_NEGATIVE_SHARE:
         return False
     Y, n = probe(Y), len(cone.to)
     centred = leading_span(Y, n)
