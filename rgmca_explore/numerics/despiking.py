@@ -68,6 +68,7 @@ def _outliers(X: Array) -> Array:
         suspect = _confirmed(_unlike_sources(X - Y, sources), Y, errors, model, resolution) | bursts
         if turn < ROUNDS - 1:
             suspect |= _peaks(errors)
+        suspect |= 2 * suspect.sum(axis=0) > max(len(X), 4)  # Then the rest is wrong too.
         Y = np.where(suspect, Y, X)
     Y = model.impute(Y, suspect)
     # Where wrong entries were missed, the sample still stands out.
@@ -216,7 +217,8 @@ def _unlike_sources(O: Array, model: Gaussian) -> Array:
     """The entries of O, except where several make a source's peak, perhaps with outliers on it."""
     several = np.flatnonzero(np.count_nonzero(O, axis=0) > 1)
     columns = O[:, several]
-    odd = odd_entries(columns, model, OUTLIER_SIGMAS)
+    # Were many entries let off, anything would fit.
+    odd = odd_entries(columns, model, OUTLIER_SIGMAS, share=1 / 8)
     odd &= ~_like_sources(columns, model.across)
     O[:, several] *= odd | ~_like_sources(model.impute(columns, odd), model.across)
     return O

@@ -27,6 +27,12 @@ def test_bursts_in_every_channel():
     assert share_left(problem.observations.values - O, O) < 0.02
 
 
+def test_whole_samples_among_single_entries():
+    problems = [rx.simulate(family="instruments", pattern="mixed", seed=s) for s in range(5)]
+    left = [share_left((p.observations - p.outliers).values, p.outliers.values) for p in problems]
+    assert np.median(left) < 1e-3
+
+
 def test_a_rare_source_is_no_burst():
     case, rng = cases.rhythms(0), np.random.default_rng(0)
     rare = np.zeros(case.X.shape[1])
