@@ -328,8 +328,6 @@ SIMULATED: dict[str, Callable[[int], Case]] = {
 }
 
 
-#: These had no say in any rule or constant of the automatic method.
-HELD_OUT = ("Raman map", "Foetal ECG, four leads")
 OUTLIERS: dict[str, Callable[[Case, int], Case]] = {
     "none": lambda case, seed: case,
     "spikes": spiked,

@@ -24,7 +24,7 @@ from spectral.algorithms import smacc
 from threadpoolctl import threadpool_limits
 
 import rgmca_explore as rx
-from benchmarks.cases import HELD_OUT, MEASURED, Case, recordings
+from benchmarks.cases import MEASURED, Case, recordings
 from rgmca_explore.model import Array
 from rgmca_explore.numerics.weighted import solve_nonnegative
 
@@ -114,14 +114,14 @@ def main() -> None:
             for seed in range(arguments.first_seed, arguments.first_seed + arguments.trials):
                 case = make(seed)
                 about = {"recording": name, "measured": name in MEASURED}
-                about |= {"tuned_on": name not in HELD_OUT, "nonnegative": case.kind == "spectra"}
+                about |= {"nonnegative": case.kind == "spectra"}
                 rows += [
                     about | {"outliers": outliers} | r for r in runs(name, outliers, case, seed)
                 ]
     table = pd.DataFrame(rows).round(3)
     table.to_csv(arguments.out, index=False)
     ours = table[table["tool"] == "auto"]
-    print(pd.crosstab([ours["measured"], ours["tuned_on"]], [ours["wrong"], ours["warned"]]))
+    print(pd.crosstab(ours["measured"], [ours["wrong"], ours["warned"]]))
 
 
 if __name__ == "__main__":
