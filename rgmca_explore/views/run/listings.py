@@ -98,7 +98,7 @@ def _ramca(options: Options) -> list[Line]:
         Line(0, "<b>until</b> O and A settle"),
         Line(1, "A at random again", "kept if no worse"),
         *_inner(options, "(X − O)", "W", _AMCA_WEIGHTS),
-        Line(1, "suspect samples that fire many sources", "", ("outliers",)),
+        Line(1, "suspect samples that fire many sources", "or lie off A’s span", ("outliers",)),
         Line(1, "add those that fit worst to O; release the cleared", "", ("outliers",)),
     ]
 
