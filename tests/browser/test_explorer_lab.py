@@ -25,6 +25,7 @@ def test_two_explorers_keep_apart_and_follow_the_theme(lab):
     expect(second.locator(".rgmca-status")).to_contain_text("Iteration 0 ")
     assert first.evaluate("(el) => el.scrollWidth <= el.parentNode.clientWidth + 1")
 
+    expect(first.locator(".rgmca-task")).to_have_count(0, timeout=120_000)  # Its map is done.
     ended = first.locator(".rgmca-status").inner_text()
     second.locator(".rgmca-board").press("ArrowUp")
     expect(second.locator(".rgmca-status")).to_contain_text(re.compile("Iteration [1-9]"))

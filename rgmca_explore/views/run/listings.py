@@ -96,9 +96,10 @@ def _ramca(options: Options) -> list[Line]:
     return [
         Line(0, "A at random, O ← 0", "start", ("start",)),
         Line(0, "<b>until</b> O and A settle"),
-        Line(1, "A at random again", "kept if no worse"),
+        Line(1, "A at random again", f"{OURS}: kept if no worse"),
         *_inner(options, "(X − O)", "W", _AMCA_WEIGHTS),
-        Line(1, "suspect samples that fire many sources", "or lie off A’s span", ("outliers",)),
+        Line(1, "suspect samples that fire many sources", "", ("outliers",)),
+        Line(1, "and those outside the span of A", OURS, ("outliers",)),
         Line(1, "add those that fit worst to O; release the cleared", "", ("outliers",)),
     ]
 
