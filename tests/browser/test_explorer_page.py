@@ -193,6 +193,16 @@ def test_a_drag_the_map_and_the_address(page, opened):
     expect(page.locator(".rgmca-export")).to_contain_text("It works only for you")
 
 
+def test_the_plots_hold_still_when_a_task_ends(page, opened):
+    status = opened("&preset=small&n_samples=8192")  # Long enough for the map to take its time.
+    task = page.locator(".rgmca-task", has_text="Drawing the map")
+    expect(task).to_be_visible()
+    busy = status.bounding_box()["height"]
+    task.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".rgmca-task:visible")).to_have_count(0)
+    assert status.bounding_box()["height"] == busy
+
+
 def test_it_suits_keyboards_screen_readers_and_any_window(page, opened, barriers):
     opened("&preset=small&n_samples=256&inner_iterations=5")
     finish(page)
