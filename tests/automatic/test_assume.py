@@ -48,7 +48,7 @@ def test_pure_channels_need_no_pure_sample():
 def test_a_guess_that_matters_is_named_and_warns():
     with pytest.warns(rx.FitWarning, match="assume='pure-samples'.*assume='pure-channels'"):
         result, _ = run(cases.designed(0))
-    assert "Guessed '" in result.attrs["choice"] and "assume" not in result.attrs
+    assert "Guessed 'pure-samples'" in result.attrs["choice"] and "assume" not in result.attrs
 
 
 def test_independence_can_be_declared_whatever_the_sign():
