@@ -114,7 +114,7 @@ def main() -> None:
             for seed in range(arguments.first_seed, arguments.first_seed + arguments.trials):
                 case = make(seed)
                 about = {"recording": name, "measured": name in MEASURED}
-                about |= {"nonnegative": case.kind == "spectra"}
+                about["nonnegative"] = case.kind == "spectra"
                 rows += [
                     about | {"outliers": outliers} | r for r in runs(name, outliers, case, seed)
                 ]

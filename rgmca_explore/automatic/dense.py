@@ -32,7 +32,8 @@ def decide(
     # No geometry fits, as when a baseline was taken off, or one source has two signs.
     answer = yield from contest(Y, n, rng, frame)
     A = answer.step.mixing
-    if any(geometry.agree(cone, A, found[name]) for name in found if name.startswith("pure")):
+    purest = found.keys() & {"pure-samples", "pure-channels"}
+    if any(geometry.agree(cone, A, found[name]) for name in purest):
         return answer._replace(warning="")
     if negativity > geometry.SIGNED_SHARE:
         return answer

@@ -40,6 +40,7 @@ def dependent(S: Array) -> bool:
     This surrogate test allows for slow signals, which share some information by chance.
     """
     n, t = S.shape
+    # Each row moves by a lag of its own, and none by nearly the whole length.
     shifted = np.array([np.roll(row, 3 * t * i // (4 * n)) for i, row in enumerate(S)])
     chance = mutual_information(shifted).max()
     return bool(mutual_information(S).max() > 2 * chance + MAX_INDEPENDENT_NATS)
